@@ -114,6 +114,13 @@ export interface Range {
   limit?: number;
 }
 
+/** The first entries of a lane's lists. In a quiet lane, they cost one read in all. */
+export interface Front {
+  /** All that the lists hold, if that is little. */
+  few: LaneEntry[] | undefined;
+  of(list: EntryList, limit: number): Promise<LaneEntry[]>;
+}
+
 /** A lane's entries in the table. They never expire, because what expires unsent has to be reported. */
 export class Entries {
   readonly #pk: string;
@@ -144,6 +151,13 @@ export class Entries {
   async ifFew(first: EntryList = 'new'): Promise<LaneEntry[] | undefined> {
     const entries = await this.read(first, { to: lastKey('retry', undefined), limit: FEW + 1 });
     return entries.length > FEW ? undefined : entries;
+  }
+
+  async front(first?: EntryList): Promise<Front> {
+    const few = await this.ifFew(first);
+    const of = async (list: EntryList, limit: number): Promise<LaneEntry[]> =>
+      few?.filter((entry) => entry.list === list).slice(0, limit) ?? this.read(list, { limit });
+    return { few, of };
   }
 
   /** The first entry of each key's queue. */

@@ -1,7 +1,7 @@
 import { isFromTheFuture } from '../../base/time/clock.ts';
 import type { App } from '../app/app.ts';
 import { type Hold, type ProbeKind, probeWait } from './breaker.ts';
-import { type EntryList, dueAtOf, type LaneEntry, Entries, isUrgent } from './entries.ts';
+import { dueAtOf, entriesOf, type Front, type LaneEntry, isUrgent } from './entries.ts';
 import { type Lane, isPaused, needsSweep, holdOf } from './lane.ts';
 import { nextSlotAt, LONGEST_SLEEP_MS } from './pace.ts';
 import { isCancelled } from './registry.ts';
@@ -19,15 +19,13 @@ export interface NextDue {
 // The retry list is not in the order of expiry, and in a paused lane its first entry stays first.
 const RETRIES_SEEN_WHEN_PAUSED = 100;
 
-export async function nextDueOf(app: App, lane: Lane): Promise<NextDue> {
+export async function nextDueOf(app: App, lane: Lane, known?: Front): Promise<NextDue> {
   const { table } = app.platform;
-  const entries = new Entries(table, lane);
-  const few = await entries.ifFew();
-  const front = async (list: EntryList, limit: number): Promise<LaneEntry[]> =>
-    few?.filter((entry) => entry.list === list).slice(0, limit) ?? entries.read(list, { limit });
+  const front = known ?? (await entriesOf(app, lane).front());
+  const { few } = front;
   const [fresh, retries] = await Promise.all([
-    front('new', 1),
-    front('retry', isPaused(lane) ? RETRIES_SEEN_WHEN_PAUSED : 1),
+    front.of('new', 1),
+    front.of('retry', isPaused(lane) ? RETRIES_SEEN_WHEN_PAUSED : 1),
   ]);
   const heads = [...fresh, ...retries.slice(0, 1)];
   const now = app.platform.clock();

@@ -36,13 +36,8 @@ export async function laneStatus(app: App, lane: Lane): Promise<LaneStatus> {
 async function readWaiting(app: App, lane: Lane): Promise<{ waiting: LaneEntry[]; isComplete: boolean }> {
   // The job that follows an entry schedules its lane.
   if (lane.item?.indexPk === undefined) return { waiting: [], isComplete: true };
-  const entries = entriesOf(app, lane);
-  const few = await entries.ifFew(KEY_QUEUE);
-  const lists = await Promise.all(
-    ENTRY_LISTS.map(
-      (list) => few?.filter((entry) => entry.list === list) ?? entries.read(list, { limit: MOST_COUNTED }),
-    ),
-  );
+  const front = await entriesOf(app, lane).front(KEY_QUEUE);
+  const lists = await Promise.all(ENTRY_LISTS.map((list) => front.of(list, MOST_COUNTED)));
   const [blocked = [], ...due] = lists;
   // What is blocked has no time of its own. Its place is taken by any other entry of the same delivery.
   const all = [...blocked.map((entry) => ({ ...entry, dueAt: Infinity })), ...due.flat()];

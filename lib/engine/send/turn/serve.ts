@@ -51,7 +51,7 @@ export async function serveLane(app: App, ref: LaneRef, cause: Cause, deadline: 
   if (cause.wake !== undefined && !isOwnWake) return;
   if (isLeased(lane.item, clock())) {
     // The lease's owner may be dead. If not, its turn ends with a new `wake`, and this message is dropped.
-    if (isOwnWake) await wakeAt(app, lane, wakeOf(lane), Number(lane.item?.leaseUntil));
+    if (isOwnWake) await passWakeOn(app, lane, Number(lane.item?.leaseUntil));
     return;
   }
 
@@ -78,13 +78,14 @@ async function arrangeWake(app: App, lane: Lane, cause: Cause, heads: LaneEntry[
   await ensureScheduled(app, lane);
   if (isBehindAnother && !cause.isRepeat && dueAt > app.platform.clock()) return;
 
-  let wake = wakeOf(lane);
-  if (cause.wake !== undefined) {
-    // Of the wake-ups that pass a long wait on, one goes on.
-    wake = newRunId();
-    if (!(await app.platform.table.update(laneKey(lane), { wake }, { wake: lane.item?.wake }))) return;
-  }
-  await wakeAt(app, lane, wake, dueAt);
+  await (cause.wake === undefined ? wakeAt(app, lane, wakeOf(lane), dueAt) : passWakeOn(app, lane, dueAt));
+}
+
+/** Under a new `wake`, so that of a wake-up's copies only one goes on. They would multiply otherwise. */
+async function passWakeOn(app: App, lane: Lane, time: number): Promise<void> {
+  const wake = newRunId();
+  const isFirst = await app.platform.table.update(laneKey(lane), { wake }, { wake: lane.item?.wake });
+  if (isFirst) await wakeAt(app, lane, wake, time);
 }
 
 /** Gives whether the turn changed anything, or undefined when the lane's item changed before the lease was taken. */
@@ -113,9 +114,10 @@ async function takeTurn(
 }
 
 async function followTurn(app: App, served: Lane, hasWorked: boolean): Promise<void> {
-  const isEmpty = (await entriesOf(app, served).ifFew())?.length === 0;
+  const front = await entriesOf(app, served).front();
+  const isEmpty = front.few?.length === 0;
   const lane = isEmpty ? served : await openLane(app, served);
-  const dueAt = isEmpty ? undefined : (await nextDueOf(app, lane)).dueAt;
+  const dueAt = isEmpty ? undefined : (await nextDueOf(app, lane, front)).dueAt;
   const now = app.platform.clock();
   // A destination that is gone leaves no hold for one that takes its name.
   if (dueAt === undefined) await lane.breaker.record({ kind: lane.destination ? 'drained' : 'retry', at: now });
