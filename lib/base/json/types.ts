@@ -24,6 +24,10 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !isDecimal(value);
 }
 
+export function isContainer(value: unknown): value is Json[] | JsonObject {
+  return Array.isArray(value) || isJsonObject(value);
+}
+
 /** Sets an own key. Plain assignment would treat `__proto__` as the prototype and drop the value. */
 export function setKey<Value>(target: Record<string, Value>, key: string, value: Value): void {
   if (key !== '__proto__') target[key] = value;

@@ -1,5 +1,5 @@
 import { asText } from '../../base/json/stringify.ts';
-import { isJsonObject, type Json, objectOrEmpty, type JsonObject } from '../../base/json/types.ts';
+import { isContainer, type Json, objectOrEmpty, type JsonObject } from '../../base/json/types.ts';
 import { memoize } from '../../base/memoize.ts';
 import { MASK } from '../../base/secrets/redact.ts';
 import { referencesIn } from '../../base/secrets/references.ts';
@@ -62,8 +62,8 @@ async function renderLabel(app: App, task: Task, event: PipelineEvent): Promise<
 }
 
 function defaultLabel(input: Json): string {
-  if (!hasMembers(input)) return asText(input);
-  const fields = fieldsIn(input).filter(({ value }) => !hasMembers(value) && asText(value).trim() !== '');
+  if (!isContainer(input)) return asText(input);
+  const fields = fieldsIn(input).filter(({ value }) => !isContainer(value) && asText(value).trim() !== '');
   const telling = fields.filter(({ key }) => TELLING_KEY.test(key));
   const shown = [...new Set([...telling, ...fields])].slice(0, FIELDS_SHOWN);
   return shown.map(({ path, value }) => `${path}: ${oneLine(asText(value), LONGEST_VALUE)}`).join(', ');
@@ -73,17 +73,13 @@ function defaultLabel(input: Json): string {
 function fieldsIn(input: Json): Field[] {
   const fields: Field[] = [{ path: '', key: '', value: input }];
   for (const { path, value } of fields) {
-    if (!hasMembers(value)) continue;
+    if (!isContainer(value)) continue;
     for (const [key, member] of Object.entries(value).slice(0, MOST_FIELDS_READ - fields.length)) {
       const step = Array.isArray(value) ? `[${key}]` : `${path && '.'}${key}`;
       fields.push({ path: path + step, key, value: member });
     }
   }
   return fields;
-}
-
-function hasMembers(value: Json): value is Json[] | Record<string, Json> {
-  return Array.isArray(value) || isJsonObject(value);
 }
 
 function oneLine(text: string, longest: number): string {

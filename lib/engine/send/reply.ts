@@ -1,14 +1,11 @@
 import { ChannelError } from '../../base/errors/channel-error.ts';
-import { Refusal } from '../../base/errors/refusal.ts';
 import type { Json } from '../../base/json/types.ts';
 import { redactThroughout } from '../../base/secrets/redact.ts';
-import { backoffMs, withJitter } from '../../base/time/backoff.ts';
 import { replyProblem } from '../../task/checks/replies.ts';
 import type { Task } from '../../task/pipeline/task.ts';
 import { hopsOfReply } from '../attempt/hops.ts';
 import { acceptInternalEvent } from '../accept/internal.ts';
 import type { App } from '../app/app.ts';
-import { sleepOn } from '../app/platform.ts';
 import type { Attempt } from '../attempt/attempt.ts';
 import { withinBudget } from '../attempt/memory-budget.ts';
 import { destinationInputOf } from '../events/payload.ts';
@@ -16,10 +13,7 @@ import { webhookId, type EventRecord, type StoredDelivery } from '../events/reco
 import { findTask } from '../tasks/find.ts';
 import { withReplyChain } from '../tasks/reply-chain.ts';
 import { whyUnavailable } from '../tasks/stored-tasks.ts';
-
-// Giving up means that the request is repeated, so a brief fault of the table is ridden out.
-const TRIES_TO_ACCEPT = 4;
-const WAITS = { firstMs: 64, longestMs: 250 };
+import { despiteFaults, mayPass } from './despite-faults.ts';
 
 /** The task that is to get a reply. It throws before any request is made whose reply would have nowhere to go. */
 export async function findReplyTask(app: App, task: Task, name: string): Promise<Task> {
@@ -61,15 +55,12 @@ async function accept(app: App, attempt: Attempt, reply: Json, replied: Replied)
   const hops = hopsOfReply(record, delivery);
   const origin = { replyTo: { task: task.name, event: record.id, delivery: sourceId } };
 
-  for (let tries = 1; ; tries++) {
-    try {
-      const { id } = await acceptInternalEvent(app, { task: target, payload, sourceId, origin, hops, deadline });
-      return { ...attempt, replyEvent: id };
-    } catch (error) {
-      const retry = !(error instanceof Refusal) || error.status >= 500;
-      const message = `The task "${target.name}" could not take the reply: ${whyUnavailable(error)}`;
-      if (!retry || tries === TRIES_TO_ACCEPT) return { ...attempt, isUnsent: true, failure: { message, retry } };
-      await sleepOn(app.platform, withJitter(backoffMs(tries, WAITS)));
-    }
+  const event = { task: target, payload, sourceId, origin, hops, deadline };
+  try {
+    const { id } = await despiteFaults(app.platform, () => acceptInternalEvent(app, event));
+    return { ...attempt, replyEvent: id };
+  } catch (error) {
+    const message = `The task "${target.name}" could not take the reply: ${whyUnavailable(error)}`;
+    return { ...attempt, isUnsent: true, failure: { message, retry: mayPass(error) } };
   }
 }

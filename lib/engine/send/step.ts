@@ -4,7 +4,6 @@
 import { Refusal } from '../../base/errors/refusal.ts';
 import { stringifyJson } from '../../base/json/stringify.ts';
 import { pickKeys, type Json } from '../../base/json/types.ts';
-import { backoffMs, withJitter } from '../../base/time/backoff.ts';
 import { withinLimits } from '../../expressions/limits/run.ts';
 import { describeStop } from '../../task/pipeline/describe-stop.ts';
 import { runPipeline } from '../../task/pipeline/run.ts';
@@ -12,7 +11,6 @@ import type { PipelineEvent, Run, Stop } from '../../task/pipeline/types.ts';
 import { enqueue } from '../accept/enqueue.ts';
 import { placeInOrder } from '../accept/order.ts';
 import type { App } from '../app/app.ts';
-import { sleepOn } from '../app/platform.ts';
 import type { Attempt } from '../attempt/attempt.ts';
 import { withinBudget } from '../attempt/memory-budget.ts';
 import { runAfter } from '../events/keys.ts';
@@ -26,12 +24,9 @@ import { observeStage } from '../health/observe.ts';
 import type { LaneRef } from '../lanes/keys.ts';
 import { isCancelled } from '../lanes/registry.ts';
 import { readLanes, recentLanes } from '../lanes/task-lanes.ts';
+import { despiteFaults } from './despite-faults.ts';
 import type { Target } from './find-delivery.ts';
 import { cancelDelivery, type Pending } from './outcomes.ts';
-
-// Giving up means that the step is called again, so a brief fault of the table is ridden out.
-const TRIES_TO_STORE = 4;
-const WAITS = { firstMs: 64, longestMs: 250 };
 
 export interface StepTry {
   pending: Pending;
@@ -56,7 +51,9 @@ export async function tryStep(app: App, step: StepTry, call: () => Promise<Attem
   if (failure || !result) return attempt;
   return withinBudget(app, 'replies', result.bytes, async () => {
     const value = await result.read();
-    const { stage, isOwn } = await despiteFaults(app, () => recordResult(app, pending, target, attempt, value));
+    const { stage, isOwn } = await despiteFaults(app.platform, () =>
+      recordResult(app, pending, target, attempt, value),
+    );
     await handOn(app, step, stage, !isOwn);
     return attemptIn(stage);
   });
@@ -147,15 +144,4 @@ function logStops({ platform }: App, { task, id }: Pending['record'], { stops, d
   const { outcome } = stop;
   const level = outcome === 'error' ? 'error' : 'info';
   platform.log({ level, type: 'delivery', task, id, outcome, message: 'after a step', reasons: [describeStop(stop)] });
-}
-
-async function despiteFaults<Value>(app: App, work: () => Promise<Value>): Promise<Value> {
-  for (let tries = 1; tries < TRIES_TO_STORE; tries++) {
-    try {
-      return await work();
-    } catch {
-      await sleepOn(app.platform, withJitter(backoffMs(tries, WAITS)));
-    }
-  }
-  return work();
 }

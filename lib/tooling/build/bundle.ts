@@ -24,11 +24,14 @@ export function handlerEntries(names: readonly FunctionName[]): Record<string, s
 /** Every build has it beside the handlers, which start it by that name. */
 export const EVALUATOR_ENTRY = { evaluator: ownModule('functions/evaluator') };
 
+export interface BundleOptions {
+  entries: Record<string, string>;
+  platform: PlatformName;
+  plugins?: Plugin[];
+}
+
 /** Bundles each entry as `<name>.mjs`. What is imported dynamically becomes a chunk beside it, loaded when needed. */
-export async function bundle(
-  project: Project,
-  { entries, platform, plugins = [] }: { entries: Record<string, string>; platform: PlatformName; plugins?: Plugin[] },
-): Promise<Files> {
+export async function bundle(project: Project, { entries, platform, plugins = [] }: BundleOptions): Promise<Files> {
   const { outputFiles } = await build({
     ...commonOptions(project),
     entryPoints: entries,

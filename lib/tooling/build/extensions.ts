@@ -12,19 +12,14 @@ import type { Channel } from '../../plugin/types.ts';
 import { shortPath } from '../../task/config-file/report.ts';
 import type { Extensions } from '../../task/pipeline/compile-task.ts';
 import type { Project } from '../project/project.ts';
-import { bundle, EVALUATOR_ENTRY, writeBundle } from './bundle.ts';
+import { bundle, type BundleOptions, EVALUATOR_ENTRY, writeBundle } from './bundle.ts';
 import { deferChannels, passesStandInsOn } from './defer-channels.ts';
 
 /** Loads the project's Channels and functions, refusing malformed ones by name. */
-export async function loadExtensions(project: Project): Promise<Extensions> {
+export function loadExtensions(project: Project): Promise<Extensions> {
   const { channelsModule, functionsModule } = project;
-  const folder = await mkdtemp(join(tmpdir(), 'whenhook-'));
-  const defaultOf = async (name: string): Promise<unknown> =>
-    (await import(pathToFileURL(join(folder, `${name}.mjs`)).href)).default;
-  try {
-    const entries = { channels: channelsModule, functions: functionsModule };
-    // Only declarations are read from these, so their lazy chunks can go with the folder.
-    await writeBundle(await bundle(project, { entries, platform: 'local' }), folder);
+  const entries = { channels: channelsModule, functions: functionsModule };
+  return withBundled(project, { entries }, async (defaultOf) => {
     const channels = await blaming(channelsModule, async () => {
       const listed = await defaultOf('channels');
       const problems = registryProblems(listed);
@@ -38,23 +33,27 @@ export async function loadExtensions(project: Project): Promise<Extensions> {
       }),
     );
     return { channels, expressions };
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }
 
 /** Whether the project's list of Channels works with stand-ins for all but these. One that alters a Channel does not. */
-export async function canDeferChannels(project: Project, needed: string[]): Promise<boolean> {
+export function canDeferChannels(project: Project, needed: string[]): Promise<boolean> {
+  const trial = { entries: { list: project.channelsModule }, plugins: [deferChannels(project, needed, true)] };
+  return withBundled(project, trial, async (defaultOf) =>
+    passesStandInsOn((await defaultOf('list')) as Record<string, unknown>[]),
+  ).catch(() => false);
+}
+
+/** Only declarations may be read from the entries, because their lazy chunks go with the scratch folder. */
+async function withBundled<Result>(
+  project: Project,
+  options: Pick<BundleOptions, 'entries' | 'plugins'>,
+  read: (defaultOf: (entry: string) => Promise<unknown>) => Promise<Result>,
+): Promise<Result> {
   const folder = await mkdtemp(join(tmpdir(), 'whenhook-'));
   try {
-    const plugins = [deferChannels(project, needed, true)];
-    await writeBundle(
-      await bundle(project, { entries: { list: project.channelsModule }, platform: 'local', plugins }),
-      folder,
-    );
-    return passesStandInsOn((await import(pathToFileURL(join(folder, 'list.mjs')).href)).default);
-  } catch {
-    return false;
+    await writeBundle(await bundle(project, { ...options, platform: 'local' }), folder);
+    return await read(async (entry) => (await import(pathToFileURL(join(folder, `${entry}.mjs`)).href)).default);
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

@@ -1,4 +1,4 @@
-import { isJsonObject, objectOrEmpty, type Json, type JsonObject } from '../../../../base/json/types.ts';
+import { isContainer, isJsonObject, objectOrEmpty, type Json, type JsonObject } from '../../../../base/json/types.ts';
 import { expressionFor, valueAt } from '../../json-path.ts';
 import { openLists } from './blocks.ts';
 import { escapedAfter, openExpression, type InsertKind } from './caret.ts';
@@ -66,7 +66,7 @@ function nextSteps(expression: string, scope: Scope): Completion[] {
     name,
     text,
     detail: detailOf([value]),
-    isPartial: isJsonObject(value) || Array.isArray(value),
+    isPartial: isContainer(value),
   });
   const offers = [
     ...fields.map(([name, value]) => offerOf(name, expressionFor([name]), value)),

@@ -1,6 +1,6 @@
 // One row of a list of filters, and how it follows what is typed and what the sample holds.
 import { asText } from '../../../../base/json/stringify.ts';
-import { isJsonObject, type Json } from '../../../../base/json/types.ts';
+import { isContainer, type Json } from '../../../../base/json/types.ts';
 import {
   conditionIn,
   shortfallOf,
@@ -94,5 +94,5 @@ export function doubtAbout(condition: Condition, fields: SampleField[]): string 
 }
 
 function textOf(value: Json | undefined): string {
-  return value === undefined || value === null || isJsonObject(value) || Array.isArray(value) ? '' : asText(value);
+  return value === undefined || value === null || isContainer(value) ? '' : asText(value);
 }

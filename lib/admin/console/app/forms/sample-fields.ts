@@ -1,6 +1,6 @@
 // The fields of a sample, with each list standing for all of its items.
 import { asText } from '../../../../base/json/stringify.ts';
-import { isJsonObject, type Json, type JsonObject } from '../../../../base/json/types.ts';
+import { isContainer, isJsonObject, type Json } from '../../../../base/json/types.ts';
 import { plural } from '../../../../base/text/plural.ts';
 import { expressionFor } from '../../json-path.ts';
 import type { RequestView } from '../../types.ts';
@@ -81,7 +81,8 @@ export function exampleOf({ values }: SampleField): Json {
 
 export function detailOf(values: Json[]): string {
   const [first = null] = values;
-  if (Array.isArray(first)) return first.some(isBranch) ? `a list of ${plural(first.length, 'item')}` : listed(first);
+  if (Array.isArray(first))
+    return first.some(isContainer) ? `a list of ${plural(first.length, 'item')}` : listed(first);
   return isJsonObject(first) ? 'an object' : listed(values);
 }
 
@@ -89,8 +90,4 @@ function listed(values: Json[]): string {
   const texts = values.slice(0, MOST_ITEMS).map((value) => (value === null ? 'null' : asText(value)));
   const text = texts.map((each) => each.slice(0, LONGEST_DETAIL + 1)).join(', ') || 'empty';
   return text.length > LONGEST_DETAIL ? `${text.slice(0, LONGEST_DETAIL)}…` : text;
-}
-
-function isBranch(value: Json): value is Json[] | JsonObject {
-  return Array.isArray(value) || isJsonObject(value);
 }
