@@ -112,7 +112,7 @@ function toRequest(
     [HOPS_HEADER]: input.hops ?? null,
   };
   const fixed = encoded.isTypeFixed ? { 'content-type': own['content-type'] } : undefined;
-  return { ...encoded, headers: toHeaders(own, values.headers, fixed) };
+  return { headers: toHeaders(own, values.headers, fixed), ...encoded };
 }
 
 export const request = http.action({

@@ -65,9 +65,9 @@ export async function callChannel<Value>(
   let lastReply: HttpReply | undefined;
   const memory = new ReplyMemory();
   const http = createHttp({
-    ...settings.network,
     clock,
     memory,
+    ...settings.network,
     onReply: (reply) => (lastReply = reply),
     onSecret: (text) => secrets.push(text),
   });

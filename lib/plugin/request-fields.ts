@@ -63,8 +63,11 @@ export const httpTls = optional(
 
 /** Names keep their case, and a later map wins in any case. A header whose template gave null is left out. */
 export function toHeaders(...maps: (JsonObject | undefined)[]): Record<string, string> {
-  const present = maps.flatMap((map) => Object.entries(map ?? {})).filter(([, value]) => value !== null);
-  return Object.fromEntries(
-    new Map(present.map(([name, value]) => [name.toLowerCase(), [name, asText(value)]])).values(),
-  );
+  const byLowerCase = new Map<string, [name: string, value: string]>();
+  for (const map of maps) {
+    for (const [name, value] of Object.entries(map ?? {})) {
+      if (value !== null) byLowerCase.set(name.toLowerCase(), [name, asText(value)]);
+    }
+  }
+  return Object.fromEntries(byLowerCase.values());
 }

@@ -18,7 +18,8 @@ const instantZlib = {
     bundler.onLoad({ filter: /^/, namespace: 'zlib' }, () => ({
       contents: `const copy = (bytes, ...rest) => rest.at(-1)(null, Buffer.from(bytes));
         export { copy as brotliCompress, copy as brotliDecompress }; export const constants = {};
-        export const brotliDecompressSync = (bytes) => Buffer.from(bytes);`,
+        const copySync = (bytes) => Buffer.from(bytes);
+        export { copySync as brotliCompressSync, copySync as brotliDecompressSync };`,
     }));
   },
 };

@@ -20,7 +20,7 @@ export async function acceptEvent(app: App, arrival: Arrival): Promise<Accepted>
   const { task, event } = arrival;
   assertNoLoop(event);
   const startedAt = app.platform.clock();
-  const intake: Intake = { ...arrival, receivedAt: startedAt };
+  const intake: Intake = { receivedAt: startedAt, ...arrival };
   // Set on the caller's own event, from which it goes on to make the task's response.
   event.receivedAt = new Date(startedAt).toISOString();
   const planned: Run =

@@ -45,7 +45,8 @@ export async function enqueue(
   deliveries: StoredDelivery[],
   options: Partial<Queuing> = {},
 ): Promise<void> {
-  const queuing = { ...options, queuedAt: options.queuedAt ?? app.platform.clock() };
+  const { queuedAt = app.platform.clock(), ...others } = options;
+  const queuing = { queuedAt, ...others };
   const unordered = deliveries.filter(({ order }) => !order);
   const isMany = needsFanOut(deliveries);
   const jobs = isMany ? [] : deliveryJobs(record, unordered, queuing);

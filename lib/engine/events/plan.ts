@@ -49,8 +49,8 @@ export function storedPlan(
   return {
     generation: task.generation,
     destinations: fingerprintsOf(task).map((fingerprint, index) => ({
-      ...fingerprint,
       sends: parameterFingerprintsOf(task).get(fingerprint.name),
+      ...fingerprint,
       ...(outcomes[index]?.outcome === 'error' && { hadError: true }),
     })),
     deliveries: run.deliveries.map((delivery, index) => {

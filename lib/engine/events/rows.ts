@@ -40,6 +40,13 @@ export async function readRow(table: Table, id: string, key: string): Promise<Ro
   return item && toRow(item);
 }
 
+/** The row. Where there is none, the same read mostly gives the event's item, which sorts just after the rows. */
+export async function readRowOrEvent(table: Table, id: string, key: string): Promise<{ row?: Row; event?: Item }> {
+  const [{ pk, sk: from }, { sk: to }] = [rowKey(id, key), eventKey(id)];
+  const [first] = await table.query({ pk, from, to, limit: 1 });
+  return { row: first?.sk === from ? toRow(first) : undefined, event: first?.sk === to ? first : undefined };
+}
+
 export async function readRows(table: Table, id: string): Promise<Rows> {
   const rows: Rows = { byKey: new Map(), unqueuedRuns: [] };
   for (const item of await table.query({ pk: eventKey(id).pk, prefix: ROW_PREFIX })) {
@@ -71,8 +78,8 @@ export async function readRowsOfMany(table: Table, events: { id: string; keys?: 
 /** Writes a row in place of `before`. False means that another worker has written it since. */
 export function writeRow(table: Table, record: EventRecord, row: Row, before: Row | undefined): Promise<boolean> {
   const { key, attempts, ...plain } = row;
-  const tried = { attempts: JSON.stringify(attempts) };
-  const item = { ...rowKey(record.id, key), ...plain, ...tried, ...commonAttributes(record, row.state === 'failed') };
+  const common = commonAttributes(record, row.state === 'failed');
+  const item = { attempts: JSON.stringify(attempts), ...rowKey(record.id, key), ...plain, ...common };
   return table.put(item, before ? { tries: before.tries, state: before.state } : 'absent');
 }
 

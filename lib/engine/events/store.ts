@@ -1,5 +1,5 @@
 import { promisify } from 'node:util';
-import { brotliCompress, brotliDecompress, brotliDecompressSync, constants } from 'node:zlib';
+import { brotliCompress, brotliCompressSync, brotliDecompress, brotliDecompressSync, constants } from 'node:zlib';
 import { notFound } from '../../base/errors/refusal.ts';
 import { stringifyJson } from '../../base/json/stringify.ts';
 import { assertFormat } from '../../storage/format.ts';
@@ -48,7 +48,8 @@ export const NO_SUCH_EVENT = 'No event has this id. It may have expired, or its 
 export const EVENT_PARTS: PartFormat = { attribute: 'body', bytesPerPart: 390 * 1024 };
 
 const LARGE_BYTES = 1024 * 1024;
-// Up to here, handing it to another thread costs more than decompressing it.
+// Up to these sizes, handing the work to another thread costs as much as doing it.
+const SMALL_BYTES = 64 * 1024;
 const SMALL_COMPRESSED_BYTES = 16 * 1024;
 
 /**
@@ -57,18 +58,18 @@ const SMALL_COMPRESSED_BYTES = 16 * 1024;
  */
 export async function saveEvent(table: Table, record: EventRecord, replaced?: ExistingItem): Promise<boolean> {
   const { id, run, expiresAt } = record;
-  const body = await encodeDocument(record);
+  const body = await encodeDocument(record, table.isUnmetered);
   const parts = body.length > EVENT_PARTS.bytesPerPart ? countParts(body, EVENT_PARTS) : 0;
   const keys = partKeys(id, run, parts);
   const common = { v: EVENT_FORMAT, expiresAt };
   await putParts(table, EVENT_PARTS, { keys, bytes: body, attributes: common });
-  const indexed = { ...indexKeys('events', record), summary: writeSummary(summaryOf(record)) };
   const item = {
+    run,
+    summary: writeSummary(summaryOf(record)),
+    claims: record.claims?.join(' '),
     ...eventKey(id),
     ...common,
-    ...indexed,
-    run,
-    claims: record.claims?.join(' '),
+    ...indexKeys('events', record),
     ...(parts > 0 ? { parts } : { body }),
   };
   const isSaved = await table.put(item, replaced ? { run: replaced.run, fence: replaced.fence } : 'absent');
@@ -126,10 +127,10 @@ export async function requireEvent(table: Table, id: string): Promise<LoadedEven
  * A heading, a line for each distinct payload, and then the input. No JSON is quoted inside other JSON,
  * so what a payload repeats of the input compresses to next to nothing.
  */
-export function encodeDocument({
-  request: { inputText, receivedAt, ...request },
-  plan,
-}: Document<WithInput>): Promise<Buffer> {
+export async function encodeDocument(
+  { request: { inputText, receivedAt, ...request }, plan }: Document<WithInput>,
+  isUnmetered = false,
+): Promise<Buffer> {
   const places = new Map<string, number>();
   const placeOf = (text: string | undefined): number | undefined => {
     if (text === undefined) return undefined;
@@ -145,22 +146,23 @@ export function encodeDocument({
     request,
     plan: rest,
     deliveries: deliveries.map(({ payload, expressions, input, results, ...each }) => ({
-      ...each,
-      ...placed({ payload, expressions }),
       input: input && placed(input),
       results: placeOf(results),
+      ...each,
+      ...placed({ payload, expressions }),
     })),
     collected: collected?.map((each) => ({ ...each, payload: placeOf(each.payload) })),
     texts: places.size,
   };
   const bytes = bytesOfLines([stringifyJson(heading), ...places.keys(), inputText]);
   const params = {
-    // Higher levels cost many times the time for a few bytes, and the sender is waiting.
-    [constants.BROTLI_PARAM_QUALITY]: bytes.length > LARGE_BYTES ? 3 : 5,
+    // Level 5 saves a tenth of the bytes for twice the time. Higher ones save little more, and the sender is waiting.
+    [constants.BROTLI_PARAM_QUALITY]: isUnmetered || bytes.length > LARGE_BYTES ? 3 : 5,
     [constants.BROTLI_PARAM_LGWIN]: Math.min(24, Math.max(16, Math.ceil(Math.log2(bytes.length)))),
     [constants.BROTLI_PARAM_SIZE_HINT]: bytes.length,
   };
-  return promisify(brotliCompress)(bytes, { params });
+  const compress = bytes.length > SMALL_BYTES ? promisify(brotliCompress) : brotliCompressSync;
+  return compress(bytes, { params });
 }
 
 export async function decodeDocument<Request extends WithInput = StoredRequest>(
@@ -182,15 +184,15 @@ export async function decodeDocument<Request extends WithInput = StoredRequest>(
     expressions: textAt(recipe),
   });
   const deliveries = heading.deliveries.map(({ payload, recipe, input, results, ...each }) => ({
-    ...each,
-    ...content({ payload, recipe }),
     input: input && content(input),
     results: textAt(results),
+    ...each,
+    ...content({ payload, recipe }),
   }));
   const collected = heading.collected?.map((each) => ({ ...each, payload: textAt(each.payload) }));
   return {
-    request: { ...heading.request, inputText: text.slice(start) } as Request,
-    plan: { ...heading.plan, deliveries, collected },
+    request: { inputText: text.slice(start), ...heading.request } as Request,
+    plan: { deliveries, collected, ...heading.plan },
   };
 }
 

@@ -22,6 +22,9 @@ export interface Rules<State, Observation extends { at: number }> {
   merge?(earlier: Observation, later: Observation): Observation | undefined;
 }
 
+/** The stored state before and after the observations that wait, as it was worked out from `item` at a time. */
+type Tally<State> = { item: Item | undefined; at: number; before: State; after: State };
+
 export const HEALTH_FORMAT = 1;
 const PREFIX = 'health#';
 const MOST_HELD = 500;
@@ -36,6 +39,7 @@ const countersOf = memoize((_app: App) => new Map<string, { flush(): Promise<voi
 export class BufferedCounters<State, Observation extends { at: number }> {
   #item: Item | undefined;
   #held: Observation[] = [];
+  #tally: Tally<State> | undefined;
   #writes = 0;
   readonly #reads = new Mutex();
   readonly #saves = new Mutex();
@@ -100,13 +104,18 @@ export class BufferedCounters<State, Observation extends { at: number }> {
     const now = this.app.platform.clock();
     const clearedAt = isFromTheFuture(Number(item?.clearedAt), now) ? 0 : Number(item?.clearedAt ?? 0);
     const newSince = Math.min(now, ...fresh.map(({ at }) => at));
-    const heard = [...this.#held, ...fresh].filter(({ at }) => at >= clearedAt);
-    const observations = withoutFutureTimes(heard, now, newSince);
-    const before = withoutFutureTimes(stateIn(item, rules.empty), now, newSince);
-    const after = observations.reduce(rules.apply, before);
+    const mended = <Timed>(timed: Timed): Timed => withoutFutureTimes(timed, now, newSince);
+    const counting = (heard: Observation[]): Observation[] => mended(heard.filter(({ at }) => at >= clearedAt));
+    // In a burst, going through all that waits once more for each event would take a tenth of its time.
+    const known = this.#tally && isStillRight(this.#tally, item, now) ? this.#tally : undefined;
+    const [held, added] = [known ? this.#held : counting(this.#held), counting(fresh)];
+    const before = known?.before ?? mended(stateIn(item, rules.empty));
+    const after = added.reduce(rules.apply, known?.after ?? held.reduce(rules.apply, before));
+    const observations = [...held, ...added];
     const admitted = isForced ? after : rules.admit(before, after, observations, now);
     if (!admitted || observations.length === 0) {
       this.#hold(observations);
+      this.#tally = { item, at: now, before, after };
       return undefined;
     }
 
@@ -119,6 +128,7 @@ export class BufferedCounters<State, Observation extends { at: number }> {
     if (!(await writing)) return CONFLICT;
     this.#item = written;
     this.#held = [];
+    this.#tally = undefined;
     this.#writes++;
     return undefined;
   }
@@ -132,6 +142,10 @@ export class BufferedCounters<State, Observation extends { at: number }> {
       this.#held.push(merged ?? observation);
     }
   }
+}
+
+function isStillRight({ item: read, at }: Tally<unknown>, item: Item | undefined, now: number): boolean {
+  return at <= now && read?.state === item?.state && read?.clearedAt === item?.clearedAt;
 }
 
 export function countersAt<State, Observation extends { at: number }>(

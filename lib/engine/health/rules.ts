@@ -139,7 +139,9 @@ export const LANE_HEALTH: Rules<LaneHealth, LaneObservation> = {
     const { kind: _kind, ...failure } = observation;
     const result = observation.kind === 'success' ? 'delivered' : observation.isFinal ? 'failed' : 'retried';
     const outcomes = 'message' in failure ? afterFailure(health, failure) : afterSuccess(health, observation.at);
-    return { ...health, ...outcomes, totals: { ...health.totals, [result]: health.totals[result] + 1 } };
+    const { lastSuccessAt, streak, finalAt } = outcomes;
+    const totals = { ...health.totals, [result]: health.totals[result] + 1 };
+    return { lastSuccessAt, streak, finalAt, totals, budget: health.budget };
   },
 
   isTurningPoint,

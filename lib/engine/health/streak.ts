@@ -37,7 +37,7 @@ export function openStreak(outcomes: Outcomes | undefined): Streak | undefined {
 export function afterSuccess(outcomes: Outcomes, at: number): Outcomes {
   const open = openStreak(outcomes);
   const streak = open && at >= open.last.at ? { ...open, endedAt: at } : outcomes.streak;
-  return { ...outcomes, streak, lastSuccessAt: Math.max(at, outcomes.lastSuccessAt ?? at) };
+  return { lastSuccessAt: Math.max(at, outcomes.lastSuccessAt ?? at), streak, finalAt: outcomes.finalAt };
 }
 
 export function afterFailure(outcomes: Outcomes, { isFinal, ...failure }: FailedOutcome, count = 1): Outcomes {

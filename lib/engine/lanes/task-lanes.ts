@@ -87,7 +87,7 @@ export class TaskLanes {
     const destination = current && this.task?.enabled ? this.#destinationOf(current) : undefined;
     const controls = entry ?? { commands: [] };
     const known = { name: entry?.mark.name ?? id, isEnded: entry?.isEnded };
-    return { ...ref, ...known, destination, controls, item, progress: progressIn(item), breaker };
+    return { destination, controls, item, progress: progressIn(item), breaker, ...ref, ...known };
   }
 
   /** Gives the lanes with this registry, or undefined when another write came first. */

@@ -6,8 +6,9 @@ import { BUDGETS, LARGE_SIZE, sizeOf, withinBudget } from '../attempt/memory-bud
 import { stepsBefore } from '../events/keys.ts';
 import { splitDeliveryKey } from '../events/plan.ts';
 import type { EventRecord, StoredDelivery } from '../events/record.ts';
+import { readRow, readRowOrEvent, type Row } from '../events/rows.ts';
 import { loadStage } from '../events/stages.ts';
-import { loadEvent } from '../events/store.ts';
+import { eventFrom, isEvent, loadEvent } from '../events/store.ts';
 import { isOfDeletedTask, recentLanes } from '../lanes/task-lanes.ts';
 import { findTask } from '../tasks/find.ts';
 
@@ -32,10 +33,17 @@ export interface Target {
   destination: Destination;
 }
 
+export interface OpenedDelivery {
+  row: Row | undefined;
+  find(): Promise<Lookup<StoredDelivery>>;
+}
+
 interface Opened {
   record: EventRecord;
   deliveries: Map<string, StoredDelivery>;
 }
+
+type RowAndEvent = [Promise<Row | undefined>, Opened | Promise<Opened | undefined>];
 
 // A replay's save follows its jobs within one invocation of the admin function.
 const SAVE_GRACE_MS = 60_000;
@@ -67,8 +75,22 @@ export function withEventInMemory<Result>(
   return withinBudget(app, 'events', size, makeRoomAndWork, id);
 }
 
-export async function findDelivery(app: App, ref: DeliveryRef): Promise<Lookup<StoredDelivery>> {
-  const opened = await open(app, ref);
+/** A delivery's row, and a way to its event that spares a read where it can. */
+export async function openDelivery(app: App, ref: DeliveryRef): Promise<OpenedDelivery> {
+  const { table } = app.platform;
+  const readAlone = (): RowAndEvent => {
+    const found = readRowOrEvent(table, ref.event, ref.delivery);
+    const record = found.then(({ event }) => (event && isEvent(event) ? eventFrom(table, event) : undefined));
+    return [found.then(({ row }) => row), share(app, ref.event, record)];
+  };
+  const atHand = keptEvent(app, ref.event) ?? cacheOf(app).reading.get(ref.event);
+  const reads: RowAndEvent = atHand ? [readRow(table, ref.event, ref.delivery), atHand] : readAlone();
+  const [row, opened] = await Promise.all(reads);
+  return { row, find: () => findDelivery(app, ref, opened) };
+}
+
+async function findDelivery(app: App, ref: DeliveryRef, known: Opened | undefined): Promise<Lookup<StoredDelivery>> {
+  const opened = await open(app, ref, known);
   return lookup(app, ref, opened?.record, opened?.deliveries.get(ref.delivery));
 }
 
@@ -122,8 +144,8 @@ function lookup<Found>(app: App, ref: DeliveryRef, record: EventRecord | undefin
 }
 
 /** For a delivery that follows a step, the record has the plan of its stage. */
-async function open(app: App, ref: DeliveryRef): Promise<Opened | undefined> {
-  const opened = await openEvent(app, ref);
+async function open(app: App, ref: DeliveryRef, known?: Opened): Promise<Opened | undefined> {
+  const opened = holds(known, ref.delivery) ? known : await openEvent(app, ref);
   const [stepKey] = stepsBefore(ref.delivery);
   if (stepKey === undefined || !opened || !holds(opened, ref.delivery)) return opened;
   const stage = await loadStage(app.platform.table, ref.event, stepKey);
@@ -144,18 +166,25 @@ function indexed(record: EventRecord): Opened {
 
 /** The thousands of jobs of one `forEach` share a read of the event. */
 async function openEvent(app: App, { event, delivery }: DeliveryRef): Promise<Opened | undefined> {
-  const { reading, kept } = cacheOf(app);
-  let opened = new Map(kept.entries()).get(event);
+  const { reading } = cacheOf(app);
+  let opened = keptEvent(app, event);
   if (!holds(opened, delivery)) opened = await reading.get(event);
   // A read that began before this job was queued proves nothing by lacking it.
-  if (!holds(opened, delivery)) opened = await (reading.get(event) ?? read(app, event));
+  if (!holds(opened, delivery))
+    opened = await (reading.get(event) ?? share(app, event, loadEvent(app.platform.table, event)));
   return opened;
 }
 
-function read(app: App, id: string): Promise<Opened | undefined> {
+/** Going through them all frees the memory of those that are stale. */
+function keptEvent(app: App, id: string): Opened | undefined {
+  return new Map(cacheOf(app).kept.entries()).get(id);
+}
+
+/** Lets other jobs wait for a read that has begun. */
+function share(app: App, id: string, read: Promise<EventRecord | undefined>): Promise<Opened | undefined> {
   const { reading, kept } = cacheOf(app);
   const load = async (): Promise<Opened | undefined> => {
-    const record = await loadEvent(app.platform.table, id);
+    const record = await read;
     kept.delete(id);
     if (!record) return undefined;
     const opened = indexed(record);

@@ -41,7 +41,7 @@ export async function recordTry(app: App, pending: Pending, tried: Try): Promise
   if (tried.target) {
     const isFinal = rowAfterTry(pending.record, rowOf(pending), tried).state === 'failed';
     const noted = failure && { message: failure.message, isFinal };
-    await observeDelivery(app, { ...tried.target, event: pending.record, failure: noted });
+    await observeDelivery(app, { event: pending.record, failure: noted, ...tried.target });
   }
   const row = await changeRow(app, pending, (before) => rowAfterTry(pending.record, before, tried), prevails);
   logRow(app, pending.record, row, `, try ${row.tries}`, failure?.message, durationMs);
@@ -93,7 +93,19 @@ async function changeRow(
 }
 
 function rowOf({ delivery: { key, destination, isStep, item }, row }: Pending): Row {
-  return row ?? { key, destination, isStep, item, state: 'queued', attempts: [], tries: 0 };
+  return (
+    row ?? {
+      key,
+      destination,
+      isStep,
+      item,
+      state: 'queued',
+      attempts: [],
+      tries: 0,
+      nextTryAt: undefined,
+      reason: undefined,
+    }
+  );
 }
 
 function rowAfterTry(record: EventRecord, before: Row, tried: Try): Row {

@@ -44,7 +44,7 @@ export async function tryInLane(
   const call = (): Promise<Attempt> => tryStored(app, pending, target, deadline);
   const steps = delivery.isStep && (await import('./step.ts'));
   const attempt = await (steps ? steps.tryStep(app, { pending, target, lane, acceptedAt }, call) : call());
-  const answer = { ...answerOf(attempt, webhookId(record.id, delivery.key)), firstTriedAt: triedAt[0] };
+  const answer = answerOf(attempt, webhookId(record.id, delivery.key), triedAt[0]);
   const noting = destination.breaker !== false && !attempt.isUnsent && lane.breaker.record(answer);
   // Finding a receiver's pace takes some 429s, which are not the fault of the deliveries that meet them.
   const heldUntil = wasResuming && answer.kind === 'throttled' ? holdOf(lane)?.until : undefined;
@@ -55,12 +55,16 @@ export async function tryInLane(
   }
 }
 
-function answerOf(attempt: Attempt, delivery: string): TryOutcome {
-  const { startedAt, durationMs, status, failure } = attempt;
-  const answer = { delivery, startedAt, at: startedAt + durationMs, retryAfterMs: askedWaitMs(attempt) };
-  if (!failure) return { ...answer, kind: 'success' };
-  if (!failure.retry || attempt.isRetriedByChoice) return { ...answer, kind: 'rejected' };
-  return { ...answer, kind: status === 429 ? 'throttled' : 'failure' };
+function answerOf(attempt: Attempt, delivery: string, firstTriedAt: number | undefined): TryOutcome {
+  const { startedAt, durationMs } = attempt;
+  const retryAfterMs = askedWaitMs(attempt);
+  return { kind: kindOf(attempt), delivery, firstTriedAt, startedAt, at: startedAt + durationMs, retryAfterMs };
+}
+
+function kindOf({ status, failure, isRetriedByChoice }: Attempt): TryOutcome['kind'] {
+  if (!failure) return 'success';
+  if (!failure.retry || isRetriedByChoice) return 'rejected';
+  return status === 429 ? 'throttled' : 'failure';
 }
 
 /** Sends the payload that was accepted, with today's URL, headers and credentials. It never rejects. */
@@ -98,7 +102,7 @@ async function tryStored(
       isRetry: Boolean(row?.tries),
     };
     const send = (needsReply?: boolean): Promise<Attempt> =>
-      attemptDelivery(app, task, { destination, parameters }, { ...input, needsReply }, deadline, tokens);
+      attemptDelivery(app, task, { destination, parameters }, { needsReply, ...input }, deadline, tokens);
     if (destination.onReply === undefined) return await send(delivery.isStep);
     const { findReplyTask, passReplyOn } = await import('./reply.ts');
     const replyTask = await findReplyTask(app, task, destination.onReply);

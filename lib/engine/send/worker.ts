@@ -8,7 +8,7 @@ import { sleepOn } from '../app/platform.ts';
 import { withCrashGuard, type Risking } from '../attempt/crash-guard.ts';
 import { withinBudget, requestSizeOf } from '../attempt/memory-budget.ts';
 import { webhookId } from '../events/record.ts';
-import { readRow, isFinished } from '../events/rows.ts';
+import { isFinished } from '../events/rows.ts';
 import { entriesOf, sortKeyOf } from '../lanes/entries.ts';
 import { entriesPartition, type LaneRef } from '../lanes/keys.ts';
 import { mustWait } from '../lanes/lane.ts';
@@ -21,7 +21,7 @@ import {
   findTarget,
   reportIfExpired,
   withEventInMemory,
-  findDelivery,
+  openDelivery,
 } from './find-delivery.ts';
 import { retryEntry, recordTry, type Pending, cancelDelivery, giveUp, reserveFirstTry } from './outcomes.ts';
 import { tryInLane, notTried } from './try.ts';
@@ -65,14 +65,14 @@ async function takeUp(
   isLate: () => boolean,
 ): Promise<JobResult | LaneToServe> {
   const { job, receiveCount } = received;
-  const row = await readRow(app.platform.table, job.event, job.delivery);
+  const ref = { acceptedAt: job.queuedAt, ...job };
+  const { row, find } = await openDelivery(app, ref);
   if (isFinished(row?.state)) return 'done';
 
-  const ref = { ...job, acceptedAt: job.queuedAt };
-  let lookup = await findDelivery(app, ref);
+  let lookup = await find();
   if (lookup.state === 'unsaved' && receiveCount === 1) {
     await sleepOn(app.platform, USUAL_SAVE_MS);
-    lookup = await findDelivery(app, ref);
+    lookup = await find();
   }
   reportIfExpired(app, ref, lookup);
   if (lookup.state !== 'found') return lookup.state === 'unsaved' ? { againInSeconds: receiveCount } : 'done';
@@ -118,7 +118,7 @@ async function deliver(
     row = await reserveFirstTry(app, pending, Math.ceil(Math.max(triedBy, entry.dueAt)));
   } else if (!row && !mustWait(lane) && !isBehindSlowReceiver(app, lane, job)) {
     const { recoveredAt } = lane.breaker.current;
-    row = await risking(() => tryInLane(app, lane, pending, target, { ...entry, deadline }));
+    row = await risking(() => tryInLane(app, lane, pending, target, { deadline, ...entry }));
     if (Number(row.attempts.at(-1)?.durationMs) >= SLOW_TRY_MS) slowLanesOf(app).set(entriesPartition(lane), true);
     // An outage was declared during the try, and this success has ended it.
     if (lane.breaker.current.recoveredAt !== recoveredAt && isFinished(row.state)) return { lane, cause: {} };

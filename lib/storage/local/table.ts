@@ -1,4 +1,5 @@
 import type { Clock } from '../../base/time/clock.ts';
+import { TimedCache } from '../../base/timed-cache.ts';
 import { lastOfEachKey } from '../table/table.ts';
 import type { Attributes, Condition, Item, Key, Query, Scalar, Table } from '../table/table.ts';
 import type { Commits } from './commits.ts';
@@ -10,6 +11,8 @@ const IS_LIVE = '(expires_at IS NULL OR expires_at > ?)';
 const GET = `SELECT CAST(attributes AS BLOB), bytes FROM items WHERE pk = ? AND sk = ? AND ${IS_LIVE}`;
 const SWEEP = 'DELETE FROM items WHERE rowid IN (SELECT rowid FROM items WHERE expires_at <= ? LIMIT ?)';
 const SWEPT_AT_ONCE = 200;
+const KEPT_FOR_MS = 1000;
+const MOST_KEPT = 64;
 const PROJECTED = ['pk', 'sk', 'indexPk', 'indexSk', 'summary', 'expiresAt'];
 // No UTF-8 text holds this byte, so it sorts after every key.
 const PAST_ALL_TEXT = Buffer.from([0xff]);
@@ -24,31 +27,48 @@ export function sqliteTable(connection: Connection, commits: Commits, clock: Clo
     assertKey(key);
     return find(key);
   };
-  const remove = ({ pk, sk }: Key): void => void connection.run('DELETE FROM items WHERE pk = ? AND sk = ?', [pk, sk]);
+  // Health is read for every event, and seldom written. No other process writes here, so a kept row is never stale.
+  const kept = new TimedCache<string, Item>(clock, KEPT_FOR_MS, MOST_KEPT);
+  const readKept = (key: Key): Item | undefined => {
+    const known = kept.get(nameOf(key));
+    if (known) return { ...known };
+    const item = read(key);
+    if (item && isWorthKeeping(item)) kept.set(nameOf(key), { ...item });
+    return item;
+  };
+  const write = (columns: Value[]): void => {
+    kept.delete(nameOf({ pk: String(columns[0]), sk: String(columns[1]) }));
+    writeColumns(connection, columns);
+  };
+  const remove = (key: Key): void => {
+    kept.delete(nameOf(key));
+    connection.run('DELETE FROM items WHERE pk = ? AND sk = ?', [key.pk, key.sk]);
+  };
 
   // A failed condition waits for the sync too: a duplicate is answered only once the first copy is safe.
   return {
-    get: async (key) => read(key),
+    isUnmetered: true,
+    get: async (key) => readKept(key),
     getMany: async (keys) => lastOfEachKey(keys).flatMap((key) => read(key) ?? []),
     query: async (query) => queryItems(connection, query, secondsOf(clock)),
     async put(item, condition) {
       const columns = checkedColumns(item);
       return commits.durably(() => {
         if (condition && !meets(find(item), condition)) return false;
-        writeColumns(connection, columns);
+        write(columns);
         return true;
       });
     },
     async putMany(items) {
       const rows = items.map(checkedColumns);
-      if (rows.length > 0) await commits.durably(() => rows.forEach((columns) => writeColumns(connection, columns)));
+      if (rows.length > 0) await commits.durably(() => rows.forEach(write));
     },
     async update(key, changes, condition) {
       if ('pk' in changes || 'sk' in changes) throw new Error("An update cannot set an item's key");
       return commits.durably(() => {
         const before = read(key);
         if (condition && !meets(before, condition)) return false;
-        writeColumns(connection, checkedColumns({ ...before, ...changes, pk: key.pk, sk: key.sk }));
+        write(checkedColumns({ ...before, ...changes, pk: key.pk, sk: key.sk }));
         return true;
       });
     },
@@ -90,6 +110,15 @@ function queryItems(connection: Connection, query: Query, nowSeconds: number): I
   );
   const items = rows.map((row) => connection.decode(row, fromRow));
   return index ? items.map(project) : items;
+}
+
+function nameOf({ pk, sk }: Key): string {
+  return `${pk.length} ${pk}${sk}`;
+}
+
+/** What expires belongs to one event, and is seldom read twice. */
+function isWorthKeeping(item: Item): boolean {
+  return item.expiresAt === undefined && Object.values(item).every((value) => typeof value !== 'object');
 }
 
 function project(item: Item): Item {

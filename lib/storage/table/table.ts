@@ -32,6 +32,8 @@ export interface Query {
 
 /** The one table, on DynamoDB or SQLite. Reads outside the index are strongly consistent. A failed condition is a result, not an error. */
 export interface Table {
+  /** Nobody bills for the size of its items. */
+  isUnmetered?: boolean;
   get(key: Key): Promise<Item | undefined>;
   /** In no particular order. */
   getMany(keys: Key[]): Promise<Item[]>;

@@ -63,7 +63,7 @@ export function routeTo(
     invite();
     return capacities[name].withBody(
       request,
-      (body) => invoke(name, { ...event, body: body.toString('base64') }) as Promise<GatewayResult>,
+      (body) => invoke(name, { body: body.toString('base64'), ...event }) as Promise<GatewayResult>,
     );
   };
 }

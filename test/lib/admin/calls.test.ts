@@ -77,7 +77,7 @@ test('a poll of an unchanged list of 50 items reads no id', async () => {
   expect((await meter(world)(poll)).keys).toBeLessThanOrEqual(8);
 });
 
-test('an ordered event that comes alone takes at most 12 reads', async () => {
+test('an ordered event that comes alone takes at most 10 reads', async () => {
   const world = await storageApp({ t: { destinations: [{ ...LOG, order: true }] } });
   const fire = async () => {
     world.advance(60_000);
@@ -85,7 +85,7 @@ test('an ordered event that comes alone takes at most 12 reads', async () => {
     await world.drain();
   };
   await fire();
-  expect((await meter(world)(fire)).keys).toBeLessThanOrEqual(12);
+  expect((await meter(world)(fire)).keys).toBeLessThanOrEqual(10);
 });
 
 test('calls to DynamoDB wait for a socket where no time-out runs', async () => {

@@ -72,7 +72,7 @@ export class Backlog {
   async #readFew(): Promise<LaneEntry[] | undefined> {
     const { turn } = this;
     const seen = new Set(turn.few?.map(sortKeyOf));
-    turn.few &&= await turn.entries.ifFew();
+    await turn.readFew();
     const due = turn.few?.filter((entry) => dueAtOf(entry, turn.now) <= turn.now);
     const isPlain = (entry: LaneEntry): boolean =>
       entry.list === 'retry' ||

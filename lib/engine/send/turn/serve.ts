@@ -64,6 +64,7 @@ export async function serveLane(app: App, ref: LaneRef, cause: Cause, deadline: 
   const limits = {
     deadline,
     few,
+    filed: cause.filed,
     mustYield: now - (cause.dueAt ?? Infinity) > LATE_WAKE_MS,
     isBehindPositions: heads.some((head) => isBehindPosition(head, now)),
   };

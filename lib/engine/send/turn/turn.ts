@@ -5,7 +5,7 @@ import type { Task } from '../../../task/pipeline/task.ts';
 import type { App } from '../../app/app.ts';
 import { sleepOn } from '../../app/platform.ts';
 import { isHolding } from '../../lanes/breaker.ts';
-import { dueAtOf, type LaneEntry, Entries, POSITIONS_PER_MS } from '../../lanes/entries.ts';
+import { dueAtOf, type LaneEntry, Entries, POSITIONS_PER_MS, sortKeyOf } from '../../lanes/entries.ts';
 import { laneKey } from '../../lanes/keys.ts';
 import { type Progress, type Lane, isPaused, holdOf, needsSweep } from '../../lanes/lane.ts';
 import { Pace, ownLastSlotAt, LONGEST_SLEEP_MS } from '../../lanes/pace.ts';
@@ -40,6 +40,8 @@ export interface TurnLimits {
   isBehindPositions: boolean;
   /** All that the lists held just before the turn, if that was little. */
   few?: LaneEntry[];
+  /** The sort key of an entry that was in the table before `few` was read. */
+  filed?: string;
 }
 
 /** One worker's short, sole hold on a lane. Every request of a lane with settings passes `admit`. */
@@ -58,6 +60,7 @@ export class Turn {
   readonly #pace: Pace;
   readonly #startedAt: number;
   readonly #openSince = new Set<{ at: number }>();
+  #filed: string | undefined;
   #latencyMs = 0;
   #refreshedAt: number;
   #atGate = 0;
@@ -75,6 +78,7 @@ export class Turn {
     this.progress = { ...lane.progress, hasMore: undefined, hasSuspect: undefined };
     this.followsCrash = lease.wasAbandoned || lane.progress.hasSuspect === true;
     this.few = limits.few;
+    this.#filed = limits.filed;
     this.entries = new Entries(app.platform.table, lane);
     this.#pace = new Pace(app.platform.table, app.platform.clock, ownLastSlotAt(lane, this.now));
     this.#startedAt = this.#refreshedAt = this.now;
@@ -133,6 +137,13 @@ export class Turn {
 
   get needsSweep(): boolean {
     return needsSweep({ ...this.lane, progress: this.progress });
+  }
+
+  /** Brings `few` up to date. A lone entry that was known before the last read needs no second one to confirm it. */
+  async readFew(): Promise<void> {
+    const isConfirmed = !this.hasWorked && this.few?.length === 1 && this.few.map(sortKeyOf)[0] === this.#filed;
+    this.#filed = undefined;
+    if (!isConfirmed) this.few &&= await this.entries.ifFew();
   }
 
   /** It and every first try before it are due. */

@@ -4,7 +4,7 @@ import { withCrashGuard } from '../../attempt/crash-guard.ts';
 import { withinBudget, requestSizeOf } from '../../attempt/memory-budget.ts';
 import { webhookId, type EventRecord } from '../../events/record.ts';
 import { VISIBLE_BEFORE_EXPIRY_MS } from '../../events/retention.ts';
-import { readRow, isFinished, type Row } from '../../events/rows.ts';
+import { isFinished, type Row } from '../../events/rows.ts';
 import { KEY_QUEUE, type LaneEntry, isUrgent, URGENT, isContinuation } from '../../lanes/entries.ts';
 import { probeKindOf, isExpiredOrCancelled } from '../../lanes/next-due.ts';
 import { isCancelled } from '../../lanes/registry.ts';
@@ -14,7 +14,7 @@ import {
   findRun,
   reportIfExpired,
   withEventInMemory,
-  findDelivery,
+  openDelivery,
 } from '../find-delivery.ts';
 import { retryEntry, cancelDelivery, type Pending, recordTry, giveUp } from '../outcomes.ts';
 import { tryInLane, notTried } from '../try.ts';
@@ -79,10 +79,8 @@ async function expand(turn: Turn, continuation: LaneEntry): Promise<boolean> {
 
 async function work(turn: Turn, entry: LaneEntry, sending: Sending): Promise<Worked> {
   const { app, lane } = turn;
-  const [row, lookup] = await Promise.all([
-    readRow(app.platform.table, entry.event, entry.delivery),
-    findDelivery(app, entry),
-  ]);
+  const { row, find } = await openDelivery(app, entry);
+  const lookup = await find();
   if (isFinished(row?.state)) return finish(turn, entry, lookup.record);
   reportIfExpired(app, entry, lookup, lane.task);
   if (lookup.state === 'gone') return finish(turn, entry, lookup.record);

@@ -18,6 +18,11 @@ onFinish(local.close);
 const dynamo = await startAwsProxy(local.endpoint);
 const table = openDynamoTable({ name: local.name, clock: Date.now, client: dynamo.client });
 const sqs = await startSqs();
+const keyOf = ({ Item, Key, ExpressionAttributeValues = {} }) => {
+  const [pk, sk] = Object.values(ExpressionAttributeValues);
+  return Item ?? Key ?? { pk, sk };
+};
+const isOfEvent = ({ input }) => keyOf(input).pk.S.startsWith('event#');
 const sink = await startServer(() => ({ body: 'r'.repeat(2000) }));
 
 test.each([
@@ -35,19 +40,19 @@ test.each([
     await sqs.pump((event) => consumeBatch(app, event, Infinity));
 
     expect(sink.requests).toHaveLength(1);
-    const calls = dynamo.calls.filter(({ input }) => (input.Item ?? input.Key)?.pk.S.startsWith('event#'));
-    expect(calls.map(({ operation }) => operation)).toEqual(['PutItem', 'GetItem', 'GetItem', 'PutItem']);
+    const calls = dynamo.calls.filter(isOfEvent);
+    expect(calls.map(({ operation }) => operation)).toEqual(['PutItem', 'Query', 'PutItem']);
     // The lanes are read once for every few seconds. Health is read twice, and written within its budget.
     const reads = dynamo.calls.filter((call) => !calls.includes(call) && /^(Get|Query)/.test(call.operation));
     if (events.indexOf(body) > 1) expect(reads.map(({ operation }) => operation)).toEqual(['GetItem', 'GetItem']);
-    const units = writeUnits(calls[0].input.Item) + writeUnits(calls[3].input.Item);
+    const units = writeUnits(calls[0].input.Item) + writeUnits(calls[2].input.Item);
     expect(units).toBeLessThanOrEqual(6);
     const requests = sqs.proxy.calls.map(({ operation }) => operation);
     expect(requests).toEqual(['SendMessageBatch', 'ReceiveMessage', 'DeleteMessageBatch']);
   }
 });
 
-test('a step adds two writes, eight reads and a message, and a task without steps pays nothing for them', async () => {
+test('a step adds two writes, seven reads and a message, and a task without steps pays nothing for them', async () => {
   const callsFor = async (more) => {
     const now = Date.now();
     const task = { ...more, destinations: [{ url: sink.url }] };
@@ -62,22 +67,19 @@ test('a step adds two writes, eight reads and a message, and a task without step
       for (let stage = 0; stage <= (more.steps?.length ?? 0); stage++)
         await sqs.pump((event) => consumeBatch(app, event, Infinity));
     }
-    const ofEvent = dynamo.calls.flatMap(({ operation, input }) => {
-      const { pk, sk } = input.Item ?? input.Key ?? {};
-      return pk?.S.startsWith('event#') ? [`${operation} ${sk.S.split('#')[0]}`] : [];
-    });
+    const ofEvent = dynamo.calls
+      .filter(isOfEvent)
+      .map(({ operation, input }) => `${operation} ${keyOf(input).sk.S.split('#')[0]}`);
     const messages = sqs.proxy.calls.filter(({ operation }) => operation === 'SendMessageBatch').length;
     // Health is written within a budget of its own, whatever the number of events.
-    const others = dynamo.calls.filter(
-      ({ operation, input }) => /^(Get|Query)/.test(operation) && !input.Key?.pk.S.startsWith('event#'),
-    );
+    const others = dynamo.calls.filter((call) => /^(Get|Query)/.test(call.operation) && !isOfEvent(call));
     return { ofEvent, otherReads: others.length, messages };
   };
-  const [accept, takeUp, record] = ['PutItem event', ['GetItem delivery', 'GetItem event'], 'PutItem delivery'];
-  expect(await callsFor({})).toEqual({ ofEvent: [accept, ...takeUp, record], otherReads: 2, messages: 1 });
-  const step = [...takeUp, 'GetItem stage', 'PutItem stage', 'GetItem delivery', record];
+  const [accept, takeUp, record] = ['PutItem event', 'Query delivery', 'PutItem delivery'];
+  expect(await callsFor({})).toEqual({ ofEvent: [accept, takeUp, record], otherReads: 2, messages: 1 });
+  const step = [takeUp, 'GetItem stage', 'PutItem stage', 'GetItem delivery', record];
   expect(await callsFor({ steps: [{ name: 'a', url: sink.url }] })).toEqual({
-    ofEvent: [accept, ...step, ...takeUp, 'GetItem stage', record],
+    ofEvent: [accept, ...step, takeUp, 'GetItem stage', record],
     // Two more of health, and one of the lanes, for a cancel that came during the call.
     otherReads: 5,
     messages: 2,

@@ -13,7 +13,8 @@ jest.replaceProperty(EVENT_PARTS, 'bytesPerPart', PART_BYTES);
 /** Numbers every call on the table and the queue, and lets `fault.at(number)` say how it fails. */
 function injectFaults({ table, queue }) {
   const fault = { count: 0, at: () => undefined };
-  const methods = [...Object.keys(table).map((name) => [table, name]), [queue, 'send'], [queue, 'postpone']];
+  const ofTable = Object.keys(table).filter((name) => typeof table[name] === 'function');
+  const methods = [...ofTable.map((name) => [table, name]), [queue, 'send'], [queue, 'postpone']];
   for (const [owner, name] of methods) {
     const real = owner[name].bind(owner);
     owner[name] = async (...values) => {
