@@ -30,10 +30,8 @@ export async function acceptEvent(app: App, arrival: Arrival): Promise<Accepted>
   const observeEvent = staysOffTable(app, task.name)
     ? undefined
     : (await loadHealth()).beginObservingEvent(app, task, event);
-  const accepted: Accepted =
-    task.delivery === 'direct'
-      ? await deliverDirect(app, intake, planned)
-      : await (await loadDurable()).deliverDurably(app, intake, planned);
+  const deliver = task.delivery === 'direct' ? deliverDirect : (await loadDurable()).deliverDurably;
+  const accepted = await deliver(app, intake, planned);
   await observeEvent?.(accepted);
 
   const { id, outcome, destinations, run, failures = [] } = accepted;

@@ -21,6 +21,27 @@ async function withHeldSyncs() {
   return { syncs, table: sqliteTable(connection, commits, Date.now) };
 }
 
+test('an item that is read again is what the table holds, whatever was done to it in between', async () => {
+  const { table } = await open();
+  const key = { pk: 'a', sk: 'b' };
+  const changes = [
+    () => table.put({ ...key, n: 1 }),
+    async () => ((await table.get(key)).n = 'changed by its reader'),
+    () => table.update(key, { n: 2 }),
+    () => table.putMany([{ ...key, n: 3 }]),
+    () => table.delete(key),
+    () => table.update(key, { n: 4 }),
+    () => table.deleteMany([key]),
+  ];
+  const seen = [];
+  for (const change of changes) {
+    // A read before the commit must not bring the old item back.
+    await Promise.all([change(), table.get(key)]);
+    seen.push((await table.get(key))?.n);
+  }
+  expect(seen).toEqual([1, 1, 2, 3, undefined, 4, undefined]);
+});
+
 test('no write is confirmed before a sync that began after it, and those that wait share one', async () => {
   const { syncs, table } = await withHeldSyncs();
   const confirmed = [];

@@ -1,4 +1,4 @@
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ActionView, ChannelView } from '../../../api/types.ts';
 import { useCatalogue } from '../core/catalogue.ts';
@@ -52,16 +52,9 @@ export function Picker({
         }
       >
         {members.map(({ use, title, description, image }) => (
-          <button key={use} type="button" class="choice" onClick={() => pick(use)}>
-            <ChannelIcon channel={channel} image={image} />
-            <span>
-              <strong>{title}</strong>
-              <span class="muted small">
-                <Prose text={description} />
-              </span>
-            </span>
-            <Icon name="next" />
-          </button>
+          <Choice key={use} channel={channel} image={image} title={title} leadsOn onClick={() => pick(use)}>
+            <Prose text={description} />
+          </Choice>
         ))}
       </Card>
     );
@@ -94,26 +87,39 @@ export function Picker({
       )}
       <div class="choices">
         {found.map(({ channel, use, scheme, title, description }) => (
-          <button key={title} type="button" class="choice" onClick={() => pick(use, scheme)}>
-            <ChannelIcon channel={channel} />
-            <span>
-              <strong>{title}</strong>
-              <span class="muted small">
-                <Prose text={description} />
-              </span>
-            </span>
-          </button>
+          <Choice key={title} channel={channel} title={title} onClick={() => pick(use, scheme)}>
+            <Prose text={description} />
+          </Choice>
         ))}
         {shown.map((each) => (
-          <button key={each.id} type="button" class="choice" onClick={() => open(each)}>
-            <ChannelIcon channel={each} />
-            <span>
-              <strong>{each.title}</strong>
-              <span class="muted small">{each[kind].map(({ title }) => title).join(', ')}</span>
-            </span>
-          </button>
+          <Choice key={each.id} channel={each} title={each.title} onClick={() => open(each)}>
+            {each[kind].map(({ title }) => title).join(', ')}
+          </Choice>
         ))}
       </div>
     </Card>
+  );
+}
+
+interface ChoiceProps {
+  channel: ChannelView;
+  image?: ActionView['image'];
+  title: string;
+  /** Shows an arrow. */
+  leadsOn?: boolean;
+  onClick(): void;
+  children: ComponentChildren;
+}
+
+function Choice({ channel, image, title, leadsOn, onClick, children }: ChoiceProps): VNode {
+  return (
+    <button type="button" class="choice" onClick={onClick}>
+      <ChannelIcon channel={channel} image={image} />
+      <span>
+        <strong>{title}</strong>
+        <span class="muted small">{children}</span>
+      </span>
+      {leadsOn && <Icon name="next" />}
+    </button>
   );
 }
