@@ -15,6 +15,7 @@ export default {
   testPathIgnorePatterns: [
     '/node_modules/',
     '<rootDir>/test/browser/',
+    '<rootDir>/test/deploy/',
     '<rootDir>/test/install/',
     '<rootDir>/test/vendors/',
   ],

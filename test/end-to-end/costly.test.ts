@@ -1,30 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { bundleForLambda, EVALUATOR_ENTRY, handlerEntries, writeBundle } from '../../lib/tooling/build/bundle.ts';
-import { openProject } from '../../lib/tooling/project/project.ts';
-import { gatewayEvent, invokeUnzipped } from '../support/artifact.ts';
+import { config, configFile } from '../support/costly-project.ts';
 import { scratchFolder, until } from '../support/loopback.ts';
 import { SERVE, startProduct, writeConfig } from '../support/product.ts';
-
-const FUNCTIONS = `
-  const isEvaluator = process.send !== undefined;
-  export default {
-    forever: { arguments: [], run() { if (isEvaluator) console.log('Evaluating'); for (;;); } },
-    // Too slow for the thread that serves everyone.
-    slow_double: { arguments: ['float'], run(n) { while (!isEvaluator); return 2 * n; } },
-  };`;
-const destinations = [{ use: 'log.write' }];
-const config = {
-  endless: { filters: ['forever()'], destinations },
-  slow: { delivery: 'direct', extractions: { n: 'slow_double(n)' }, response: { body: '{{ n }}' }, destinations },
-  greedy: { delivery: 'direct', extractions: { a: 'items[].upper($input.text)' }, destinations },
-  plain: { destinations },
-};
-const GIGABYTE = { items: Array(1000).fill(0), text: 'x'.repeat(1e6) };
-
-const folder = scratchFolder();
-writeFileSync(join(folder, 'functions.js'), FUNCTIONS);
-const configFile = writeConfig(config, join(folder, 'hooks.json5'));
 
 test("under serve, other tasks and SIGTERM are answered while a user's function never returns", async () => {
   const product = await startProduct(config, { command: SERVE, configFile });
@@ -34,26 +12,6 @@ test("under serve, other tasks and SIGTERM are answered while a user's function 
   expect((await product.send('/hook/slow', { json: { n: 21 } })).text).toBe('42');
   const code = await product.signal('SIGTERM');
   expect([code, (await endless).status]).toEqual([0, 503]);
-}, 180_000);
-
-test('the packaged hook finds its evaluator, and outlives an event that fills it', async () => {
-  const out = scratchFolder();
-  const project = openProject(folder, { WHENHOOK_CONFIG: configFile });
-  // Only these two, since the other functions take most of the time to bundle.
-  const bundles = await Promise.all(
-    Object.entries({ ...handlerEntries(['hook']), ...EVALUATOR_ENTRY }).map((entry) =>
-      bundleForLambda(project, ...entry),
-    ),
-  );
-  const shipped = Buffer.from(JSON.stringify({ slow: config.slow, greedy: config.greedy }));
-  await writeBundle(Object.assign({ 'config.json': shipped }, ...bundles), join(out, 'functions'));
-  const post = (name, json) =>
-    gatewayEvent(`/hook/${name}`, JSON.stringify(json), { 'content-type': 'application/json' });
-  const { results } = await invokeUnzipped(out, 'hook', [post('greedy', GIGABYTE), post('slow', { n: 21 })]);
-  expect(results).toMatchObject([
-    { statusCode: 413, body: expect.stringContaining('128 MiB') },
-    { statusCode: 200, body: '42' },
-  ]);
 }, 180_000);
 
 test('under serve, a delivery that ends the process at every start is set aside, and the next is sent', async () => {

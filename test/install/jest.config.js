@@ -1,6 +1,6 @@
 import base from '../../jest.config.js';
 
-// These tests install from the npm registry, or package a project several times, so `npm test` leaves them out.
+// These tests install from the npm registry, so `npm test` leaves them out.
 export default {
   ...base,
   rootDir: '../..',

@@ -1,14 +1,14 @@
 import { existsSync, realpathSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeBundle } from '../../../../lib/tooling/build/bundle.ts';
-import { canDeferChannels } from '../../../../lib/tooling/build/extensions.ts';
-import { deployedFiles, earlyModules } from '../../../../lib/tooling/deploy/artifact.ts';
-import { openProject } from '../../../../lib/tooling/project/project.ts';
-import { gatewayEvent, invokeUnzipped } from '../../../support/artifact.ts';
-import { scratchFolder } from '../../../support/loopback.ts';
-import { ROOT, run } from '../../../support/product.ts';
-import { startEventBridge } from '../../../support/stand-ins/eventbridge.ts';
-import { startMail } from '../../../support/stand-ins/mail.ts';
+import { writeBundle } from '../../lib/tooling/build/bundle.ts';
+import { canDeferChannels } from '../../lib/tooling/build/extensions.ts';
+import { deployedFiles, earlyModules } from '../../lib/tooling/deploy/artifact.ts';
+import { openProject } from '../../lib/tooling/project/project.ts';
+import { gatewayEvent, invokeUnzipped } from '../support/artifact.ts';
+import { scratchFolder } from '../support/loopback.ts';
+import { ROOT, run } from '../support/product.ts';
+import { startEventBridge } from '../support/stand-ins/eventbridge.ts';
+import { startMail } from '../support/stand-ins/mail.ts';
 
 const [mail, bus] = [await startMail(), await startEventBridge()];
 const folder = scratchFolder();

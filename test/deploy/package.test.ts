@@ -4,7 +4,6 @@ import { startServer } from '../support/loopback.ts';
 import { startSsm } from '../support/stand-ins/ssm.ts';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
-const log = [{ use: 'log.write' }];
 let receiver, ssm, stack;
 
 const variablesOf = (name) => stack.resources[`${name}LambdaFunction`].Properties.Environment.Variables;
@@ -85,18 +84,6 @@ test('every reference in the template names one of its resources', () => {
   );
   expect(targets).toContain('Table');
   expect(targets.filter((name) => !(name in stack.resources))).toEqual([]);
-});
-
-test.each([
-  ['an error', { t: { destinations: log, filtres: [] } }, 'Did you mean "filters"?'],
-  ['a failing test', { t: { destinations: log, tests: [{ name: 'n', input: {}, expect: 'filtered' }] } }, '✗ t: n'],
-  [
-    "more secrets than Lambda's environment holds",
-    { t: { destinations: log, verify: { scheme: 'github', secret: 'a'.repeat(4000) } } },
-    'Move the long ones to SSM',
-  ],
-])('a config with %s is not packaged', async (_what, config, message) => {
-  await expect(packageStack(config)).rejects.toThrow(message);
 });
 
 test('the workers and the gateway are capped, the table can be restored, and trouble raises an alarm', () => {

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { unzipStack } from '../support/artifact.ts';
+import { packageStack, unzipStack } from '../support/artifact.ts';
 import { scratchFolder } from '../support/loopback.ts';
 import { ROOT, run, SERVERLESS, writeConfig } from '../support/product.ts';
 import { startAccount } from '../support/stand-ins/aws-account.ts';
@@ -66,3 +66,17 @@ test("with another stack's API, packaging asks for the public URL, and then refe
   expect([code, output]).toEqual([0, expect.stringContaining('Services will call https://api.example.com/hooks')]);
   expect(readFileSync(join(out, 'cloudformation-template-update-stack.json'), 'utf8')).not.toContain('"HttpApi"');
 }, 240_000);
+
+const destinations = [{ use: 'log.write' }];
+
+test.each([
+  ['an error', { t: { destinations, filtres: [] } }, 'Did you mean "filters"?'],
+  ['a failing test', { t: { destinations, tests: [{ name: 'n', input: {}, expect: 'filtered' }] } }, '✗ t: n'],
+  [
+    "more secrets than Lambda's environment holds",
+    { t: { destinations, verify: { scheme: 'github', secret: 'a'.repeat(4000) } } },
+    'Move the long ones to SSM',
+  ],
+])('a config with %s is not packaged', async (_what, config, message) => {
+  await expect(packageStack(config)).rejects.toThrow(message);
+});
