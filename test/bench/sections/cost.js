@@ -59,7 +59,7 @@ export default async function cost() {
     { name: 'Direct', usage: await aMillion('direct'), most: 2.5 },
     { name: 'Durable, one at a time', usage: await aMillion('durable', 1) },
     { name: 'Durable, batches of 10', usage: await aMillion('durable', BATCH_SIZE), most: 6.25 },
-    { name: 'Idle month', usage: idle, most: 1 },
+    { name: 'Idle month', usage: idle },
   ]);
   printCosts([
     { name: 'Paced, one at a time', usage: await aMillion('paced', 1) },
