@@ -357,7 +357,7 @@ export const cases = {
     for (const key of range(150)) await post('t', { key });
     for (const item of world.table.itemsUnder('lane#'))
       item.entry = JSON.stringify({ ...JSON.parse(item.entry), size: 2 ** 24 });
-    world.slowGetMs = 500;
+    world.slowEventMs = 500;
     const leases = () => world.table.itemsUnder('lanes#').filter(({ leaseUntil }) => leaseUntil > time.now);
     const cancelled = [];
     world.table.onWrite = ({ state }) => state === 'cancelled' && cancelled.push(leases().length);

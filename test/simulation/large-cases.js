@@ -130,7 +130,7 @@ export const cases = {
   async 'an event that takes longer to load than a turn lasts is still sent'() {
     const { post, until, requests, world } = stage({ t: taskWith({ order: true }) });
     await post('t', 0);
-    world.slowGetMs = 6 * SECOND;
+    world.slowEventMs = 6 * SECOND;
     await until(() => requests.length === 1, 5 * MINUTE);
   },
 };

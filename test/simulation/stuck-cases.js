@@ -1,6 +1,5 @@
 // Ways in which a delivery could stand still, go astray or wait unseen.
 import assert from 'node:assert/strict';
-import { encodeJob } from '../../lib/storage/queue/message.ts';
 import { HOUR, MINUTE, range, SECOND, stage, taskWith } from './stage.js';
 
 const laneOf = async (api, index = 0) => (await api('GET', '/tasks/t')).status.destinations[index];
@@ -52,22 +51,21 @@ export const cases = {
     assert.equal(requests.length, 3);
   },
 
-  async 'of the copies of a wake-up that meet the lease of a dead worker, one goes on'() {
-    const { post, until, wait, taken, world } = stage({ t: taskWith({ order: true, timeout: '50s' }) }, () => ({
-      ms: 5 * SECOND,
-    }));
-    await post('t', 1);
-    await until(() => world.requests.length === 1);
-    world.requests[0].process.kill();
-    const { sk, wake = '' } = world.table.itemsUnder('lanes#').find(({ leaseUntil }) => leaseUntil);
-    const body = encodeJob({ kind: 'lane', task: 't', lane: sk.split('#').at(-1), wake });
-    const wakeUps = () => world.messages.filter((message) => message.body.includes('"wake"')).length;
-    for (const id of range(8)) world.messages.push({ id: String(id), body, receiveCount: 0, visibleAt: 0 });
-    await post('t', 2);
-    await wait(10 * SECOND);
-    assert.equal(wakeUps(), 1);
-    await until(() => taken().length === 2, 2 * MINUTE);
+  async 'the copies of a wake-up do not multiply while turn after turn is killed'() {
+    const { post, until, taken, requests, world } = stage({ t: taskWith({ order: true }) }, () => ({ ms: SECOND }));
+    void world.tickEachMinute();
+    await post('t', 1, 2);
+    world.odds.copy = 1;
+    let most = 0;
+    for (const kills of range(25)) {
+      await until(() => requests.length > kills);
+      requests[kills].process.kill();
+      most = Math.max(most, world.messages.filter(({ receiveCount }) => receiveCount === 0).length);
+      assert.ok(most <= 20, `${most} messages after ${kills} kills`);
+    }
+    await until(() => taken().length === 2, 10 * MINUTE);
     assert.deepEqual(taken(), [1, 2]);
+    return `at most ${most} at once`;
   },
 
   async 'a receiver that refuses every first try gets everything'() {

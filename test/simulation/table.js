@@ -20,7 +20,7 @@ export class ModelTable {
     const write = (name, key, condition, next) =>
       call(name, () => this.#holds(key, condition) && this.#write(key, next(this.get(key))));
     return {
-      get: (key) => call('get', () => this.get(key)),
+      get: (key) => call('get', () => this.get(key), key.sk === 'event'),
       getMany: (keys) => call('getMany', () => keys.flatMap((key) => this.get(key) ?? [])),
       query: (query) => this.#query(call, query),
       put: (item, condition) => write('put', item, condition, () => item),
@@ -41,7 +41,8 @@ export class ModelTable {
   }
 
   async #query(call, { limit = Infinity, ...query }) {
-    const first = await call('query', () => this.#range(query).slice(0, Math.min(limit, QUERY_PIECE)));
+    const firstPiece = () => this.#range(query).slice(0, Math.min(limit, QUERY_PIECE));
+    const first = await call('query', firstPiece, query.to === 'event');
     if (first.length < QUERY_PIECE || first.length === limit) return first;
     const sortKey = query.index ? 'indexSk' : 'sk';
     const last = first.at(-1)[sortKey];

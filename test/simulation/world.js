@@ -33,8 +33,8 @@ export class World {
   odds = { fault: 0, kill: 0, copy: 0, late: 0 };
   /** Writes that are still on their way. */
   lateWrites = 0;
-  /** Added to each read of one item, as for a large event. */
-  slowGetMs = 0;
+  /** Added to each read of an event, as for a large one. */
+  slowEventMs = 0;
   /** By which every process's clock is behind. */
   setBackMs = 0;
   workers = WORKERS;
@@ -136,9 +136,9 @@ export class World {
       if (chance.odds(this.odds.kill)) process.kill();
       if (!process.isDead && chance.odds(this.odds.fault)) throw new Error(`Injected fault in ${name}`);
     };
-    const call = async (name, effect) => {
+    const call = async (name, effect, isForEvent) => {
       await time.sleep(chance.odds(0.01) ? chance.int(20, 300) : chance.int(2, 8));
-      if (name === 'get' && this.slowGetMs > 0) await time.sleep(this.slowGetMs);
+      if (isForEvent && this.slowEventMs > 0) await time.sleep(this.slowEventMs);
       if (!process.isDead && WRITES.test(name) && this.odds.late > 0 && chance.odds(this.odds.late))
         this.#landLate(effect);
       trouble(name);

@@ -51,7 +51,7 @@ export async function serveLane(app: App, ref: LaneRef, cause: Cause, deadline: 
   if (cause.wake !== undefined && !isOwnWake) return;
   if (isLeased(lane.item, clock())) {
     // The lease's owner may be dead. If not, its turn ends with a new `wake`, and this message is dropped.
-    if (isOwnWake) await passWakeOn(app, lane, Number(lane.item?.leaseUntil));
+    if (isOwnWake) await wakeAt(app, lane, wakeOf(lane), Number(lane.item?.leaseUntil));
     return;
   }
 
@@ -79,14 +79,13 @@ async function arrangeWake(app: App, lane: Lane, cause: Cause, heads: LaneEntry[
   await ensureScheduled(app, lane);
   if (isBehindAnother && !cause.isRepeat && dueAt > app.platform.clock()) return;
 
-  await (cause.wake === undefined ? wakeAt(app, lane, wakeOf(lane), dueAt) : passWakeOn(app, lane, dueAt));
-}
-
-/** Under a new `wake`, so that of a wake-up's copies only one goes on. They would multiply otherwise. */
-async function passWakeOn(app: App, lane: Lane, time: number): Promise<void> {
-  const wake = newRunId();
-  const isFirst = await app.platform.table.update(laneKey(lane), { wake }, { wake: lane.item?.wake });
-  if (isFirst) await wakeAt(app, lane, wake, time);
+  let wake = wakeOf(lane);
+  if (cause.wake !== undefined) {
+    // Of the wake-ups that pass a long wait on, one goes on.
+    wake = newRunId();
+    if (!(await app.platform.table.update(laneKey(lane), { wake }, { wake: lane.item?.wake }))) return;
+  }
+  await wakeAt(app, lane, wake, dueAt);
 }
 
 /** Gives whether the turn changed anything, or undefined when the lane's item changed before the lease was taken. */
