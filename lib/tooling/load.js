@@ -69,7 +69,8 @@ function unchangedBuild(path) {
     const { startedAt, entry, inputs } = JSON.parse(readFileSync(recordOf(path), 'utf8'));
     const ageMs = Date.now() - startedAt;
     const isUnchanged = (input) => statSync(join(root, input)).ctimeMs < startedAt - FILE_TIME_STEP_MS;
-    return ageMs >= 0 && ageMs < UNUSED_FOR_MS / 2 && inputs.every(isUnchanged) ? join(outdir, entry) : undefined;
+    const isUsable = ageMs >= 0 && ageMs < UNUSED_FOR_MS / 2 && existsSync(join(outdir, entry));
+    return isUsable && inputs.every(isUnchanged) ? join(outdir, entry) : undefined;
   } catch {
     return undefined;
   }

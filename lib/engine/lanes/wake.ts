@@ -12,7 +12,7 @@ export interface LaneJob extends Job {
   lane: string;
   /** The sort key of an entry that was just enqueued. Unless that is first in its list, the lane has a wake-up already. */
   filed?: string;
-  /** The lane's `wake` when this was sent. Each turn changes that as it begins and ends, which leaves one wake-up for a lane. */
+  /** The lane's `wake` when this was sent. Each turn changes that, which leaves one wake-up for a lane. */
   wake?: string;
   /** When the queue should hand it over. */
   dueAt?: number;

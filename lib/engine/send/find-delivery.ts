@@ -43,6 +43,7 @@ interface Opened {
   deliveries: Map<string, StoredDelivery>;
 }
 
+type Reads = Map<string, Promise<Opened | undefined>>;
 type RowAndEvent = [Promise<Row | undefined>, Opened | Promise<Opened | undefined>];
 
 // A replay's save follows its jobs within one invocation of the admin function.
@@ -57,7 +58,9 @@ const KEPT_FOR_MS = 30_000;
 const MOST_KEPT = 3;
 
 const cacheOf = memoize(({ platform }: App) => ({
-  reading: new Map<string, Promise<Opened | undefined>>(),
+  reading: new Map() as Reads,
+  /** Reads that give nothing when they meet a row first, which does not show that the event is gone. */
+  peeking: new Map() as Reads,
   kept: new TimedCache<string, Opened>(platform.clock, KEPT_FOR_MS, MOST_KEPT),
 }));
 
@@ -78,12 +81,13 @@ export function withEventInMemory<Result>(
 /** A delivery's row, and a way to its event that spares a read where it can. */
 export async function openDelivery(app: App, ref: DeliveryRef): Promise<OpenedDelivery> {
   const { table } = app.platform;
+  const { reading, peeking } = cacheOf(app);
   const readAlone = (): RowAndEvent => {
     const found = readRowOrEvent(table, ref.event, ref.delivery);
     const record = found.then(({ event }) => (event && isEvent(event) ? eventFrom(table, event) : undefined));
-    return [found.then(({ row }) => row), share(app, ref.event, record)];
+    return [found.then(({ row }) => row), share(app, peeking, ref.event, record)];
   };
-  const atHand = keptEvent(app, ref.event) ?? cacheOf(app).reading.get(ref.event);
+  const atHand = keptEvent(app, ref.event) ?? reading.get(ref.event) ?? peeking.get(ref.event);
   const reads: RowAndEvent = atHand ? [readRow(table, ref.event, ref.delivery), atHand] : readAlone();
   const [row, opened] = await Promise.all(reads);
   return { row, find: () => findDelivery(app, ref, opened) };
@@ -171,7 +175,7 @@ async function openEvent(app: App, { event, delivery }: DeliveryRef): Promise<Op
   if (!holds(opened, delivery)) opened = await reading.get(event);
   // A read that began before this job was queued proves nothing by lacking it.
   if (!holds(opened, delivery))
-    opened = await (reading.get(event) ?? share(app, event, loadEvent(app.platform.table, event)));
+    opened = await (reading.get(event) ?? share(app, reading, event, loadEvent(app.platform.table, event)));
   return opened;
 }
 
@@ -181,8 +185,13 @@ function keptEvent(app: App, id: string): Opened | undefined {
 }
 
 /** Lets other jobs wait for a read that has begun. */
-function share(app: App, id: string, read: Promise<EventRecord | undefined>): Promise<Opened | undefined> {
-  const { reading, kept } = cacheOf(app);
+function share(
+  app: App,
+  reads: Reads,
+  id: string,
+  read: Promise<EventRecord | undefined>,
+): Promise<Opened | undefined> {
+  const { kept } = cacheOf(app);
   const load = async (): Promise<Opened | undefined> => {
     const record = await read;
     kept.delete(id);
@@ -190,8 +199,8 @@ function share(app: App, id: string, read: Promise<EventRecord | undefined>): Pr
     const opened = indexed(record);
     return opened.deliveries.size > BATCH_SIZE ? kept.set(id, opened) : opened;
   };
-  const loading = load().finally(() => reading.delete(id));
-  reading.set(id, loading);
+  const loading = load().finally(() => reads.delete(id));
+  reads.set(id, loading);
   return loading;
 }
 

@@ -89,8 +89,9 @@ export class Turn {
     const { table } = app.platform;
     const now = app.platform.clock();
     const until = now + longestTryMs(lane) + LEASE_SPARE_MS;
-    // A new `wake` here too: while turn after turn is killed, the copies of a wake-up would otherwise multiply.
-    const changes = { wake: newRunId(), ...scheduledAttributes(lane, now) };
+    const changes = scheduledAttributes(lane, now);
+    // While turn after turn is killed before it can change `wake`, the copies of a wake-up would multiply.
+    if (lane.item?.leaseUntil !== undefined) changes.wake = newRunId();
     const lease = await Lease.take(table, laneKey(lane), lane.item, until, changes);
     return lease && new Turn(app, lanes, lane, lease, limits);
   }
