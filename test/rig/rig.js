@@ -131,8 +131,10 @@ class Rig {
     const reply = await forward();
     await this.#maybeKill(instance, this.odds.kill / 2);
 
-    const { IndexName, Key } = JSON.parse(text);
-    const row = /^event#(\w+) delivery#(.+)$/.exec(`${Key?.pk.S} ${Key?.sk.S}`);
+    const { IndexName, Key, KeyConditionExpression, ExpressionAttributeValues } = JSON.parse(text);
+    // A row is read by its key, or by a query that starts at it.
+    const [pk, sk] = KeyConditionExpression ? Object.values(ExpressionAttributeValues) : [Key?.pk, Key?.sk];
+    const row = /^event#(\w+) delivery#(.+)$/.exec(`${pk?.S} ${sk?.S}`);
     const id = row && `${row[1]}-${row[2]}`;
     if (id && !instance.rowsReadAt.has(id)) instance.rowsReadAt.set(id, performance.now());
     return IndexName && reply.status === 200 ? { body: this.#lagging(reply.body) } : reply;
